@@ -53,7 +53,7 @@ public class LayoutTests
 
     // Native builds load OpenSSL only through SystemTls, and would crash on any other use.
     [Fact]
-    public void Only_HTTPS_uses_the_systems_cryptography()
+    public void Only_the_files_that_load_it_first_use_the_systems_cryptography()
     {
         const string Types = @"(HMAC)?(SHA\d+|MD5)|HKDF|Rfc2898\w+|ECDsa|RSA|Aes(Gcm)?|IncrementalHash|X509CertificateLoader";
         var users = new[] { "src", "apps" }
@@ -61,7 +61,10 @@ public class LayoutTests
             .Where(file => Regex.IsMatch(File.ReadAllText(file), $@"\b({Types})\.[A-Z]|new (SslStream|HttpClient)\("));
 
         Assert.Equal(
-            ["ActivationCall.cs", "CertificateFile.cs", "OpenIdProvider.cs", "Sha256Functions.cs", "Webhook.cs"],
+            [
+                "ActivationCall.cs", "CertificateFile.cs", "OpenIdProvider.cs", "Sha256Functions.cs", "SystemSigner.cs",
+                "Webhook.cs",
+            ],
             users.Select(Path.GetFileName).Order());
     }
 

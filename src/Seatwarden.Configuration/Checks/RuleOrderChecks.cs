@@ -164,7 +164,7 @@ internal sealed class RuleOrderChecks
         private readonly Dictionary<string, Rule[]> _of =
             rules.GroupBy(rule => FeatureOf(rule) ?? "").ToDictionary(named => named.Key, named => named.ToArray());
 
-        /// <summary>Returns the rules that have a feature in common with this one, as lists that are each in file order.</summary>
+        /// <summary>Returns the rules that have a feature in common with this one, as lists in file order.</summary>
         public Rule[][] For(Rule rule) =>
             FeatureOf(rule) is { } feature ? [_of.GetValueOrDefault(feature, []), _of.GetValueOrDefault("", [])] : [rules];
     }

@@ -3,8 +3,8 @@ using Seatwarden.Ledger.Pools;
 namespace Seatwarden.Ledger.Counting;
 
 /// <summary>
-/// Sums over a feature's pools on one day. <see cref="FeatureCounts"/> keeps them up as seats come and go, since the planner reads
-/// them for every pool that it tries.
+/// Sums over a feature's pools on one day. <see cref="FeatureCounts"/> keeps them up as seats come and go, since the planner
+/// reads them for every pool that it tries.
 /// </summary>
 internal sealed class FeatureTotals(DateOnly day)
 {

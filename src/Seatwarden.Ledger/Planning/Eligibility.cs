@@ -10,7 +10,7 @@ internal static class Eligibility
 {
     /// <summary>Checks the rules that shut a client out of every pool, which it is told of before any version or date.</summary>
     public static Refusal? OfClient(ServedFeature feature, Entry request) =>
-        feature.Rules.OfPools is [var only] ? ByRules(feature, only, request) : null;
+        feature.Rules.GoesByPool ? null : ByRules(feature, feature.Rules.OfPools[0], request);
 
     public static Refusal? OfPool(ServedFeature feature, Pool pool, FeatureVersion version, Entry request)
     {
@@ -34,7 +34,7 @@ internal static class Eligibility
         }
 
         var rules = feature.Rules.Of(pool.Key);
-        return (feature.Rules.OfPools.Length > 1 ? ByRules(feature, rules, request) : null)
+        return (feature.Rules.GoesByPool ? ByRules(feature, rules, request) : null)
             ?? (request.Kind == EntryKind.Borrow ? OfBorrow(rules, license, request) : null);
     }
 

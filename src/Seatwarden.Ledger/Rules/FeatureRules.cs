@@ -48,6 +48,9 @@ internal sealed class FeatureRules
     /// <summary>The rules of the pools. Pools that no rule tells apart have one between them.</summary>
     public PoolRules[] OfPools { get; }
 
+    /// <summary>Whether the feature has several pools, and a rule that is only for some licenses.</summary>
+    public bool GoesByPool => _ofPool?.Count > 1;
+
     public Rule[] Reservations { get; }
 
     public bool FastQueue { get; }

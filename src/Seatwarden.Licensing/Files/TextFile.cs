@@ -116,7 +116,7 @@ internal static class TextFile
 
     private static bool Has(Stream file, ReadOnlySpan<byte> expected)
     {
-        Span<byte> chunk = stackalloc byte[32 * 1024];
+        Span<byte> chunk = stackalloc byte[8192];
         for (var read = file.Read(chunk); read > 0; read = file.Read(chunk))
         {
             if (!expected.StartsWith(chunk[..read]))

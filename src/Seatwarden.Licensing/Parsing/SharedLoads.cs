@@ -9,10 +9,11 @@ namespace Seatwarden.Licensing.Parsing;
 /// </summary>
 internal static class SharedLoads
 {
-    /// <summary>A larger file is not kept between readings, since the C library has a small heap.</summary>
+    /// <summary>The most that all files together may keep between readings, since the C library has a small heap.</summary>
     private const int MostBytesKept = 2 * 1024 * 1024;
 
     private static readonly ConcurrentDictionary<string, Reader> Readers = new();
+    private static long _bytesKept;
 
     public static LicenseDocument Load(string path) => Readers.GetOrAdd(path, _ => new()).Load(path);
 
@@ -33,9 +34,9 @@ internal static class SharedLoads
                 {
                     if (_readingsBegun == begunBefore || _last is null)
                     {
-                        ForgetIfLarge();
+                        ForgetIfOverLimit();
                         Interlocked.Increment(ref _readingsBegun);
-                        _last = LicenseDocument.Load(path, _last);
+                        return Keep(LicenseDocument.Load(path, _last)).Document;
                     }
 
                     return _last.Document;
@@ -44,12 +45,25 @@ internal static class SharedLoads
                 {
                     if (Interlocked.Decrement(ref _callers) == 0)
                     {
-                        ForgetIfLarge();
+                        ForgetIfOverLimit();
                     }
                 }
             }
         }
 
-        private void ForgetIfLarge() => _last = _last?.Bytes?.Length > MostBytesKept ? null : _last;
+        private LicenseDocument.Loaded Keep(LicenseDocument.Loaded loaded)
+        {
+            Interlocked.Add(ref _bytesKept, (loaded.Bytes?.Length ?? 0) - (_last?.Bytes?.Length ?? 0));
+            return _last = loaded;
+        }
+
+        private void ForgetIfOverLimit()
+        {
+            if (Interlocked.Read(ref _bytesKept) > MostBytesKept)
+            {
+                Interlocked.Add(ref _bytesKept, -(_last?.Bytes?.Length ?? 0));
+                _last = null;
+            }
+        }
     }
 }

@@ -13,13 +13,12 @@ namespace Seatwarden.Protocol.Tls;
 /// </summary>
 internal sealed class RecordCrypto(SecureRandom random) : BcTlsCrypto(random)
 {
-    protected override TlsAeadCipher CreateCipher_Aes_Gcm(TlsCryptoParameters cryptoParams, int cipherKeySize, int macSize) => new(
-        cryptoParams,
-        new KeyedOnce(CreateAeadCipher_Aes_Gcm(), encrypts: true),
-        new KeyedOnce(CreateAeadCipher_Aes_Gcm(), encrypts: false),
-        cipherKeySize,
-        macSize,
-        TlsAeadCipher.AEAD_GCM);
+    protected override TlsAeadCipher CreateCipher_Aes_Gcm(TlsCryptoParameters cryptoParams, int cipherKeySize, int macSize)
+    {
+        var encrypting = new KeyedOnce(CreateAeadCipher_Aes_Gcm(), encrypts: true);
+        var decrypting = new KeyedOnce(CreateAeadCipher_Aes_Gcm(), encrypts: false);
+        return new(cryptoParams, encrypting, decrypting, cipherKeySize, macSize, TlsAeadCipher.AEAD_GCM);
+    }
 
     private sealed class KeyedOnce(IAeadCipher cipher, bool encrypts) : TlsAeadCipherImpl
     {

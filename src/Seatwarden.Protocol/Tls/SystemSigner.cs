@@ -8,7 +8,7 @@ using Seatwarden.Licensing.Cryptography;
 namespace Seatwarden.Protocol.Tls;
 
 /// <summary>
-/// Signs a server's handshakes with OpenSSL, which takes a fifth of the time. A server that has few handshakes never loads it, and
+/// Signs a server's handshakes with OpenSSL, which is faster. A server that has few handshakes never loads it, and
 /// one without it goes on with BouncyCastle. Any thread may use it.
 /// </summary>
 internal sealed class SystemSigner : TlsSigner
@@ -40,11 +40,13 @@ internal sealed class SystemSigner : TlsSigner
     {
         try
         {
-            return OperatingSystem.IsLinux() && SystemTls.TryLoad() ? new(key) : null;
+            var signer = OperatingSystem.IsLinux() && SystemTls.TryLoad() ? new SystemSigner(key) : null;
+            signer?.GenerateRawSignature(TlsPolicy.Signature, Hashes.Sha256("trial"));
+            return signer;
         }
-        catch (CryptographicException)
+        catch (Exception e) when (e is not OutOfMemoryException)
         {
-            // The system's policy may forbid the key, and that must not stop a server that was serving with it.
+            // The system's policy may forbid the key or the signature, and that must not stop a server that was serving.
             return null;
         }
     }

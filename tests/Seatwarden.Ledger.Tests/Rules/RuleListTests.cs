@@ -13,7 +13,10 @@ public class RuleListTests
         ["ws1", "WS1", "ws1.example.org", "ws1.other.org", "ws1.local", "ws2", "ws2.example.org", "my pc", "my_pc", "ws3"];
 
     private static readonly string[] Addresses =
-        ["192.0.2.7", "192.0.2.200", "192.0.3.7", "::ffff:192.0.2.7", "127.0.0.1", "127.0.0.9", "::1", "2001:db8::5", "2001:db9::5"];
+    [
+        "192.0.2.7", "192.0.2.200", "192.0.3.7", "::ffff:192.0.2.7",
+        "127.0.0.1", "127.0.0.9", "::1", "2001:db8::5", "2001:db9::5",
+    ];
 
     private static readonly (string Clients, string[] Items)[] Forms =
     [
@@ -58,7 +61,8 @@ public class RuleListTests
     [Fact]
     public void Features_and_days_with_the_same_rules_share_them()
     {
-        var catalog = new LedgerDriver("DENY_USER_ALL = eve\nDENY_USER_h = bo", "f COUNT=1", "g COUNT=1", "h COUNT=1").Ledger.Catalog;
+        var site = new LedgerDriver("DENY_USER_ALL = eve\nDENY_USER_h = bo", "f COUNT=1", "g COUNT=1", "h COUNT=1");
+        var catalog = site.Ledger.Catalog;
         var tomorrow = catalog.On(catalog.Day.AddDays(1));
 
         Assert.Same(catalog.Find("ACME/f").Rules, catalog.Find("ACME/g").Rules);

@@ -67,7 +67,8 @@ public sealed class TlsTests : IDisposable
     public async Task A_busy_server_signs_with_the_systems_library_and_is_still_trusted(SslProtocols version)
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
-        var signers = Enumerable.Range(0, SystemSigner.HandshakesWorthLoading + 1).Select(_ => SystemSigner.OnceBusy(Genuine.Key));
+        var signers = Enumerable.Range(0, SystemSigner.HandshakesWorthLoading + 1)
+            .Select(_ => SystemSigner.OnceBusy(Genuine.Key));
         Assert.Equal(OperatingSystem.IsLinux(), signers.ToList()[^1] is not null);
         using var tls = new SslStream(new NetworkStream(await Dialer.ConnectAsync(site.Address, default), ownsSocket: true));
 
