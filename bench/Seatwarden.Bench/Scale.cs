@@ -21,7 +21,7 @@ internal static class Scale
         var few = await WatchAsync(site, secondsInRound: 10);
         await holders.GrowToAsync(Many);
         var many = await WatchAsync(site, secondsInRound: 26);
-        Figures.Compare("p99 of a checkout among 15,000 holders; baseline: 100", many.P99, few.P99, "ms", Goal.AtMost(2));
+        Figures.Compare("p99 of a checkout among 15,000 holders; baseline: 100", many.P99, few.P99, "ms", Goal.AtMost(1.5));
         var kilobytesEach = (many.Megabytes - idle) * 1024 / Many;
         Figures.Alone("Peak private memory for each of them", [kilobytesEach], "KB", Goal.AtMost(25, "KB"));
 
@@ -33,7 +33,7 @@ internal static class Scale
             returns.Add(await CrashAsync(site, holders));
         }
 
-        Figures.Compare("All back after `kill -9`; baseline: 15,000 bare handshakes", returns, handshakes, "s", Goal.AtMost(1.5));
+        Figures.Compare("All back after `kill -9`; baseline: 15,000 bare handshakes", returns, handshakes, "s", Goal.AtMost(1.3));
         Figures.Alone("The same, against a quarter of the default timeout", returns, "s", Goal.AtMost(QuarterOfTimeout, "s"));
         var lost = holders.Seen(SeatEventKind.Lost);
         var held = (await site.FeatureAsync()).Used;

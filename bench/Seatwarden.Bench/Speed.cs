@@ -21,7 +21,7 @@ internal static class Speed
 
         Target[] targets = [Target.Seatwarden(site), await Baselines.StartRedisAsync(site), echo];
         var busy = await CompareAsync(targets, connections: 64);
-        Show("Durable operations, 64 connections; baseline: Redis", busy[0], busy[1], run => run.Rate, "/s", Goal.AtLeast(1.25));
+        Show("Durable operations, 64 connections; baseline: Redis", busy[0], busy[1], run => run.Rate, "/s", Goal.AtLeast(1.5));
         Show("The server's processor time for each", busy[0], busy[1], run => run.ProcessorMicroseconds, "µs");
         Show("Sleeps of the server's threads for each", busy[0], busy[1], run => run.Sleeps, "");
         Show("The same operations; baseline: echo", busy[0], busy[2], run => run.Rate, "/s", Goal.AtLeast(0.6));

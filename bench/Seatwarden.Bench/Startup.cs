@@ -29,7 +29,7 @@ internal static class Startup
         var processor = Array.ConvertAll(costs, runs => runs.ConvertAll(run => run.Processor));
         Figures.Compare("`lmxrun -- true`, start to exit; baseline: with a local license", elapsed[0], elapsed[1], "ms");
         Figures.Compare("Its processor time; the same baseline", processor[0], processor[1], "ms", Goal.AtMost(2));
-        Figures.Compare("Start to exit; baseline: a bare TCP exchange", elapsed[0], elapsed[2], "ms");
+        Figures.Compare("Start to exit; baseline: a bare TCP exchange", elapsed[0], elapsed[2], "ms", Goal.AtMost(2.5));
         await MeasureRoundTripsAsync(site);
     }
 

@@ -118,7 +118,9 @@ internal static class ServerGrowth
             "Memory with a group of 20,000 on N lines",
             40,
             Level,
-            n => new(Group(20_000) + Lines(n, i => $"ALLOW_GROUP_f{i} = staff") + "\nDENY_USER_ALL = *", Features(400, "COUNT=5")),
+            n => new(
+                Group(20_000) + Lines(n, i => $"ALLOW_GROUP_f{i} = staff") + "\nDENY_USER_ALL = *",
+                Features(400, "COUNT=5")),
             (site, _) => Task.FromResult<Func<Task<double>>>(() => Task.FromResult(ProcessUse.PrivateMegabytes(site.Server))),
             "MB");
     }
