@@ -6,6 +6,7 @@
 require_old_glibc() {
   local file newest
   for file in "$1"/lmx* "$1"/*.so*; do
+    [[ $file != *.service ]] || continue
     newest=$(readelf --version-info "$file" | grep -o 'GLIBC_[0-9.]*' | sort -V | tail -1)
     [ "$(printf '%s\n' "$newest" GLIBC_2.28 | sort -V | tail -1)" = GLIBC_2.28 ] || fail "$file needs $newest."
   done

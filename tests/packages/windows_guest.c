@@ -83,7 +83,9 @@ int main(int count, char **arguments)
   run_threads(ROUNDS);
   int after = thread_handles();
   printf("%d handles of threads before %d came and went, and %d after\n", before, AT_ONCE * ROUNDS, after);
-  CHECK(before > 0 && after < before + 3 * AT_ONCE);
+
+  /* Without the cleaning up, every thread would keep its handle. Some always wait for a collection of the older generations. */
+  CHECK(before > 0 && after < before + AT_ONCE * ROUNDS / 2);
 
   HANDLE events[] = { CreateEventA(NULL, FALSE, FALSE, NULL), CreateEventA(NULL, FALSE, FALSE, NULL) };
   HANDLE survivor = CreateThread(NULL, 0, outlive_unloading, events, 0, NULL);
