@@ -155,7 +155,7 @@ internal sealed class Catalog
     private ServedFeature[] FindReach(ServedFeature start)
     {
         List<ServedFeature> found = [start];
-        HashSet<ServedFeature>? seen = null;
+        HashSet<ServedFeature> seen = [];
         for (var i = 0; i < found.Count; i++)
         {
             foreach (var (token, dependency) in DependenciesOf(found[i]))
@@ -173,7 +173,7 @@ internal sealed class Catalog
                         $"{token.Location}: token {start.Name} depends on itself through {token.Name}; "
                         + "a request that goes that way is refused.");
                 }
-                else if (next is not null && (seen ??= []).Add(next))
+                else if (next is not null && seen.Add(next))
                 {
                     found.Add(next);
                 }
